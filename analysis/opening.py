@@ -10,7 +10,7 @@ from ..audit.digests import file_digest
 from ..audit.verification import trail_problems
 from ..derivations.flow import OUT
 from ..handoff.blinding.arms import MASKED
-from ..handoff.contents import Contents, digest_without_arms, tables_of_lock
+from ..handoff.contents import Contents, tables_of_lock
 from ..handoff.folders import MAKE_FOLDERS, MANIFEST, file_problems, lock_folder, signed_manifest
 from ..handoff.tables import Column, LockedTable
 from ..qc.tables import flow_table
@@ -35,7 +35,7 @@ def open_lock(work: Workspace, name: str) -> LockData:
     contents, datasets = Contents(tables, unblinded=event["action"] == "unblind"), {}
     for dataset, digest in event["detail"]["datasets"].items():
         table = contents.table(dataset)
-        if digest_without_arms(table) != digest:
+        if table.digest(with_arms=False) != digest:
             raise _unverified(name, f"The trail does not give the rows of {dataset} again.")
         datasets[dataset] = _read(folder, manifest, contents, table)
     locked, today = tables.blueprint.file, work.blueprint.file

@@ -2,11 +2,13 @@
 
 import hashlib
 import json
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import polars as pl
+
+from ..schemas.parallel import each_column
 
 _FEW_ROWS = 200
 
@@ -26,13 +28,19 @@ def file_digest(path: Path) -> str:
 
 def frame_digest(frame: pl.DataFrame) -> str:
     """Covers the rows in their order. An empty column counts as absent, so a table can gain columns."""
+    return table_digest(frame.height, column_digests(frame))
+
+
+def table_digest(rows: int, columns: Mapping[str, str]) -> str:
+    return text_digest(canonical_json([rows, columns]))
+
+
+def column_digests(frame: pl.DataFrame) -> dict[str, str]:
     filled = [column for column in frame if column.null_count() < frame.height]
-    if frame.height <= _FEW_ROWS:
-        digests = {column.name: _small_digest(column) for column in filled}
-    else:
-        with ThreadPoolExecutor(pl.thread_pool_size()) as pool:
-            digests = dict(zip((c.name for c in filled), pool.map(_column_digest, filled), strict=True))
-    return text_digest(canonical_json([frame.height, digests]))
+    digest = _small_digest if frame.height <= _FEW_ROWS else _column_digest
+    return dict(
+        zip((column.name for column in filled), each_column(digest, filled, frame.height), strict=True)
+    )
 
 
 def _small_digest(column: pl.Series) -> str:
@@ -49,7 +57,7 @@ def _small_digest(column: pl.Series) -> str:
 
 def _column_digest(column: pl.Series) -> str:
     """A letter for the type, a byte a row for missing, then the present values as little-endian bytes."""
-    present = column.drop_nulls()
+    present = column.drop_nulls() if column.has_nulls() else column
     if column.dtype == pl.String:
         letter, parts = "s", [_bytes(present.str.len_bytes(), "<u4"), present.str.join("").cast(pl.Binary)[0]]
     elif column.dtype.is_float():
@@ -58,7 +66,8 @@ def _column_digest(column: pl.Series) -> str:
     else:
         letter = {pl.Date: "d", pl.Datetime: "m", pl.Time: "t"}.get(column.dtype.base_type(), "i")
         parts = [_bytes(present.to_physical().cast(pl.Int64), "<i8")]
-    digest = hashlib.sha256(letter.encode("ascii") + _bytes(column.is_null(), "u1"))
+    missing = _bytes(column.is_null(), "u1") if column.has_nulls() else bytes(len(column))
+    digest = hashlib.sha256(letter.encode("ascii") + missing)
     for part in parts:
         digest.update(part)
     return digest.hexdigest()

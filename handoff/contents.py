@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from ..audit.digests import frame_digest
 from ..audit.store import Store
+from ..qc.records import changed_since
 from ..qc.tables import Tables
 from ..qc.versions import stored_blueprint
 from ..schemas.errors import Refusal, suggest
@@ -66,15 +66,16 @@ class Contents:
         return table
 
 
-def digest_without_arms(table: LockedTable) -> str:
-    """What the trail keeps. With the arms in it, trying each allocation would show which gives the digest."""
-    return frame_digest(table.frame.drop(name for name, column in table.columns.items() if column.is_arm))
+def tables_of_lock(store: Store, name: str, *, records_proved: bool = False) -> Tables:
+    """The study as it stood at a lock, from the trail and the study file of that time.
 
-
-def tables_of_lock(store: Store, name: str) -> Tables:
-    """The study as it stood at a lock, from the trail and the study file of that time."""
+    `records_proved`: the stored records have just been rebuilt from the trail and found equal. If nothing
+    has touched them since the lock, they are what rebuilding would give a second time.
+    """
     locks = {event["subject"]: event["sequence"] for event in store.events("lock")}
     locks |= {event["subject"]: locks[event["detail"]["lock"]] for event in store.events("unblind")}
     if name not in locks:
         raise Refusal(f"There is no lock {name}.", suggest(name, locks))
-    return Tables(store, stored_blueprint(store, locks[name]), as_of=locks[name])
+    as_of = locks[name]
+    is_stored = records_proved and not changed_since(store, as_of)
+    return Tables(store, stored_blueprint(store, as_of), as_of=as_of, is_stored=is_stored)

@@ -13,7 +13,7 @@ from ..schemas.errors import Refusal, listed, suggest
 from .blinding.allocation import Passphrase, needed_allocation, open_allocation, unmatched
 from .blinding.arms import MASKED, TRUE, arms_of, separating
 from .blinding.disguise import TELLS_UNIT
-from .contents import Contents, digest_without_arms, tables_of_lock
+from .contents import Contents, tables_of_lock
 from .folders import MANIFEST, UNBLINDED, lock_folder, signed_manifest, start_folder
 from .privacy import privacy_warnings
 from .pseudonyms import make_secret
@@ -159,7 +159,7 @@ def _unaltered_manifest(work: Workspace, name: str, made: dict[str, Any], blind:
         or file_digest(folder / MANIFEST) != made["manifest"]
         or store_problems(work.store, work.folder)
         or any(
-            digest_without_arms(blind.table(dataset)) != digest
+            blind.table(dataset).digest(with_arms=False) != digest
             for dataset, digest in made["datasets"].items()
         )
     ):

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
 
 import polars as pl
 
+from ..audit.digests import column_digests, table_digest
 from ..derivations.datasets import written_out
 from ..qc.missing import Reasons
 from ..qc.tables import Tables
@@ -54,6 +56,18 @@ class LockedTable:
     columns: Mapping[str, Column]
     withheld: Mapping[str, str] = field(default_factory=dict)  # each with why
 
+    def digest(self, *, with_arms: bool) -> str:
+        """The trail keeps the one without. With the arms in it, trying each allocation would show which
+        gives the digest."""
+        counted = {
+            n: digest for n, digest in self._digests.items() if with_arms or not self.columns[n].is_arm
+        }
+        return table_digest(self.frame.height, counted)
+
+    @cached_property
+    def _digests(self) -> dict[str, str]:
+        return column_digests(self.frame)
+
     def with_column(self, column: Column, values: pl.Series) -> "LockedTable":
         frame = self.frame.with_columns(values.alias(column.name))
         return replace(self, frame=frame, columns={**self.columns, column.name: column})
@@ -85,7 +99,7 @@ def missing_reasons(
     reasons: Reasons, table: LockedTable, reword: Callable[[str], str] = str
 ) -> dict[str, pl.Series]:
     """For each variable with missing values: why, row by row. Null where there is a value."""
-    found = {}
+    found, reword, order = {}, cache(reword), reasons.order_of(table.name, table.keys)
     for name, column in table.columns.items():
         if not table.frame[name].has_nulls():
             continue
@@ -94,12 +108,11 @@ def missing_reasons(
                 pl.when(pl.col(name).is_null()).then(pl.lit(OUTSIDE_TRIAL))
             ).to_series()
         else:
-            lines = reasons.of(table.name, name)
-            changed = {text: new for text in lines["reason"].unique() if (new := reword(text)) != text}
-            lines = lines.with_columns(pl.col("reason").replace(changed)) if changed else lines
-            found[name] = table.keys.to_frame(KEY).join(lines, on=KEY, how="left", maintain_order="left")[
-                "reason"
-            ]
+            why = reasons.by_row(table.name, name).gather(order)
+            changed = {
+                text: new for text in reasons.counts(table.name, name) if (new := reword(text)) != text
+            }
+            found[name] = why.replace(changed) if changed else why
     return found
 
 

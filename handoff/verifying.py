@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..audit import signing
-from ..audit.digests import file_digest, frame_digest
+from ..audit.digests import file_digest
 from ..audit.store import Store
 from ..audit.verification import trail_problems
 from ..qc.records import record_problems
@@ -16,7 +16,7 @@ from ..qc.workspace import Progress
 from ..schemas.errors import Refusal
 from .blinding.allocation import open_allocation, passphrase_since
 from .blinding.arms import arms_of
-from .contents import Contents, digest_without_arms, tables_of_lock
+from .contents import Contents, tables_of_lock
 from .folders import MAKE_FOLDERS, MANIFEST, file_problems, lock_folder, signed_manifest
 
 
@@ -100,7 +100,9 @@ def _rebuild_problems(
 ) -> Iterator[str]:
     """Without the passphrase, a lock's arms rest on its signature and on its manifest's hash in the trail."""
     name, made = event["subject"], event["detail"]
-    contents = Contents(tables_of_lock(store, name), unblinded=event["action"] == "unblind")
+    contents = Contents(
+        tables_of_lock(store, name, records_proved=True), unblinded=event["action"] == "unblind"
+    )
     arms, manifest = None, signed_manifest(folder)
     if passphrase and made.get("arm") and contents.disguise and event["sequence"] > passphrase_since(store):
         allocation = open_allocation(store, lambda is_new: passphrase, event["sequence"])
@@ -108,5 +110,7 @@ def _rebuild_problems(
     for dataset, digest in made["datasets"].items():
         table = contents.table(dataset, arms)
         signed = manifest["datasets"].get(dataset, {}).get("digest") if manifest else None
-        if digest_without_arms(table) != digest or (arms and signed and frame_digest(table.frame) != signed):
+        if table.digest(with_arms=False) != digest or (
+            arms and signed and table.digest(with_arms=True) != signed
+        ):
             yield f"Lock {name}: the trail does not give the rows of {dataset} again."

@@ -8,7 +8,7 @@ from pathlib import Path
 from platform import python_version
 from typing import Any
 
-from ..audit.digests import file_digest, frame_digest
+from ..audit.digests import file_digest
 from ..audit.store import Event
 from ..qc.missing import Reasons
 from ..qc.workspace import Workspace
@@ -16,7 +16,7 @@ from ..qc.writers import write_data
 from ..schemas.errors import counted, listed
 from .blinding.arms import NOTICES, Arms
 from .codebook import write_codebook
-from .contents import Contents, digest_without_arms
+from .contents import Contents
 from .folders import MANIFEST, seal_folder
 from .labelled import study_letters, write_spss, write_stata
 from .tables import LockedTable, missing_reasons
@@ -47,7 +47,7 @@ def write_lock(work: Workspace, event: Event, draft: Path, parcel: Parcel) -> di
             "variables": table.frame.columns,
             "key": [name for name in table.key if name in table.columns],
             "withheld": list(table.withheld),
-            "digest": frame_digest(table.frame),
+            "digest": table.digest(with_arms=True),
             "stata": write_stata(table, why, draft / f"{table.name}.dta", formats["stata"], letters),
             "spss": write_spss(table, why, draft / f"{table.name}.sav", letters) if formats["spss"] else None,
         }
@@ -72,7 +72,7 @@ def write_lock(work: Workspace, event: Event, draft: Path, parcel: Parcel) -> di
     write_codebook(draft / "codebook.html", described, contents, parcel.tables, why_missing)
     manifest = seal_folder(work.folder, work.store, draft, described)
     event.detail |= {
-        "datasets": {table.name: digest_without_arms(table) for table in parcel.tables},
+        "datasets": {table.name: table.digest(with_arms=False) for table in parcel.tables},
         "arm": parcel.arms and parcel.arms.mode,
         "manifest": file_digest(draft / MANIFEST),
         "fingerprint": manifest["fingerprint"],

@@ -12,7 +12,7 @@ from functools import cached_property
 import polars as pl
 
 from ..audit.store import Event, Store
-from ..audit.tables import ENTRIES_PREFIX, quoted
+from ..audit.tables import ENTRIES_PREFIX, FIXED, quoted
 from ..schemas.forms import Field, Form
 from ..schemas.keys import joined_key, key_parts
 from ..schemas.values import plain_pattern, standard_text
@@ -25,6 +25,7 @@ ENTRY_PAGE = "Data entry"  # stands where a file's name would
 FEW = 200  # so many rows or keys are named in the SQL, which lets DuckDB skip the rest of a table
 _LARGE = 100_000  # typed rows, from which a search for a few keys is quicker than reading the index
 _MOST_CHUNKS = 16
+_NO_CHANGES = pl.DataFrame(schema=dict(FIXED["changes"]))
 _VERSIONS = {"row": pl.Int64, "event": pl.Int64, "entry": pl.Int64}
 
 
@@ -72,6 +73,10 @@ class Entries:
         return cells[0] if len(cells) == 1 else f"coalesce({', '.join(cells)})"
 
     def changes(self, *kinds: str) -> pl.DataFrame:
+        # Most forms have no change of most kinds, and one query tells that for all of them.
+        made = self.store.read("SELECT DISTINCT lower(form), kind FROM changes").iter_rows()
+        if not any(kind in kinds and form == self.form.name.lower() for form, kind in made):
+            return _NO_CHANGES.clone()
         return self.store.read(
             "FROM changes WHERE lower(form) = lower(?) AND event <= ? AND list_contains(?, kind) "
             "ORDER BY event, position",

@@ -6,7 +6,7 @@ import polars as pl
 
 from ..schemas.form_checks import CheckedForm
 from ..schemas.keys import KEY
-from ..schemas.pandera_schemas import Surroundings, failures, form_schema
+from ..schemas.pandera_schemas import failures, limits_schema
 from ..schemas.values import read_values, spell
 from .reconcile import REVIEWED
 
@@ -29,8 +29,8 @@ def with_flagged(checked: CheckedForm, records: pl.DataFrame, notes: pl.DataFram
 def without_flagged(checked: CheckedForm, records: pl.DataFrame, notes: pl.DataFrame) -> Noted:
     """It goes by the limits and not by the queries, so it does not depend on when `validate` last ran."""
     form, noted = checked.form, [notes]
-    for name, rule, positions in list(failures(form_schema(checked, Surroundings()), records)):
-        if name and rule in FLAGS and name not in form.key:
+    for name, _, positions in list(failures(limits_schema(checked), records)):
+        if name and name not in form.key:
             cells = pl.DataFrame({"key": records[KEY], "text": records[name]})[positions]
             noted.append(
                 cells.with_columns(

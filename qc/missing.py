@@ -1,11 +1,14 @@
 """Why each missing value of a form or dataset is missing."""
 
 from collections.abc import Iterable
+from typing import Any
 
+import numpy as np
 import polars as pl
 
 from ..derivations.datasets import source_key
 from ..schemas.keys import KEY
+from ..schemas.recipes import Input, Recipe
 from ..schemas.values import MISSING_CODE, UNREADABLE, missing_label
 from .flagged import LEFT_OUT
 from .reconcile import REVIEWED
@@ -25,65 +28,107 @@ _TABLE = {
 
 
 class Reasons:
-    """A field keeps its reason through joins and plain copies. Each answer has KEY and `reason`."""
+    """A field keeps its reason through joins and plain copies.
+
+    Reasons are worked out as a number for each row, so that following one through a join is a look-up.
+    """
 
     def __init__(self, tables: Tables) -> None:
         self._tables = tables
-        self._known: dict[tuple[str, str], pl.DataFrame] = {}
+        self._numbers: dict[str | None, int] = {None: 0}  # None where there is a value
+        self._known: dict[tuple[str, str], np.ndarray] = {}
+        self._notes: dict[str, dict[tuple[Any, ...], pl.DataFrame]] = {}
+        self._sources: dict[tuple[str, str], np.ndarray] = {}
         self._views: dict[Tables, Reasons] = {}
 
     def of(self, name: str, variable: str) -> pl.DataFrame:
-        """A line for each row of the form or dataset in which the variable is missing."""
+        """KEY and `reason`, for each row of the form or dataset in which the variable is missing."""
+        return pl.DataFrame([self._tables.frame(name)[KEY], self.by_row(name, variable)]).drop_nulls("reason")
+
+    def by_row(self, name: str, variable: str) -> pl.Series:
+        """In the order of the form's or dataset's rows. Null where there is a value."""
+        numbers = self._numbered(name, variable)
+        return pl.Series("reason", list(self._numbers), pl.String).gather(numbers)
+
+    def counts(self, name: str, variable: str) -> dict[str, int]:
+        """The commonest reason first."""
+        counts = np.bincount(self._numbered(name, variable)).tolist()
+        found = [(why, n) for why, n in zip(self._numbers, counts, strict=False) if why is not None and n]
+        return dict(sorted(found, key=lambda line: (-line[1], line[0])))
+
+    def order_of(self, name: str, keys: pl.Series) -> pl.Series:
+        """Where the row with each of these keys is in `by_row`, or null."""
+        numbered = self._tables.frame(name).select(KEY).with_row_index()
+        return keys.to_frame(KEY).join(numbered, on=KEY, how="left", maintain_order="left")["index"]
+
+    def _number(self, reason: str) -> np.uint32:
+        return np.uint32(self._numbers.setdefault(reason, len(self._numbers)))
+
+    def _numbered(self, name: str, variable: str) -> np.ndarray:
         if (view := self._tables.behind(name)) is not self._tables:
-            return self._views.setdefault(view, Reasons(view)).of(name, variable)
+            if view not in self._views:
+                self._views[view] = Reasons(view)
+                self._views[view]._numbers = self._numbers
+            return self._views[view]._numbered(name, variable)
         if (name, variable) not in self._known:
-            recipe = self._tables.blueprint.recipes.get(name)
-            frame = self._tables.frame(name) if recipe else self._tables.records(name)
-            if not frame[variable].has_nulls():
-                found = pl.DataFrame(schema={KEY: pl.String, "reason": pl.String})
-            elif recipe is None:
-                found = self._of_field(name, variable, frame)
+            recipe, rows = self._tables.blueprint.recipes.get(name), self._tables.frame(name)
+            if not rows[variable].has_nulls():
+                return np.zeros(rows.height, np.uint32)
+            if recipe is None:
+                numbers = self._of_field(name, variable, rows)
             elif recipe.dataset.is_summary:
-                found = frame.filter(pl.col(variable).is_null()).select(KEY, reason=pl.lit(INPUT_MISSING))
+                numbers = self._number(INPUT_MISSING)
             else:
-                found = self._of_rows(name, variable, frame)
-            self._known[name, variable] = found
+                numbers = self._of_rows(recipe, variable, rows)
+            self._known[name, variable] = np.where(_lacking(rows, variable), numbers, np.uint32(0))
         return self._known[name, variable]
 
-    def _of_field(self, form: str, name: str, records: pl.DataFrame) -> pl.DataFrame:
+    def _of_field(self, form: str, name: str, records: pl.DataFrame) -> np.ndarray:
         checked = self._tables.blueprint.forms[form]
-        skipped = ~checked.asked_if[name].expr if name in checked.asked_if else pl.lit(False)
-        records = self._tables.frame(form) if checked.spans_rows else records
-        empty = records.select(KEY, pl.col(name).alias("value"), skipped=skipped).filter(
-            pl.col("value").is_null()
-        )
-        field = checked.form.fields.get(name)
-        notes = self._tables.notes(form).filter(pl.col("kind").is_in([MISSING_CODE, *_NOTED]), field=name)
-        label = missing_label(field, pl.col("text"))
-        notes = notes.select(
-            "key", noted=pl.when(kind=MISSING_CODE).then(label).otherwise(pl.col("kind").replace(_NOTED))
-        )
-        unnoted = pl.when("skipped").then(pl.lit(NOT_ASKED)).otherwise(pl.lit(BLANK))
-        return empty.join(notes, left_on=KEY, right_on="key", how="left").select(
-            KEY, reason=pl.coalesce("noted", unnoted)
-        )
+        numbers = np.full(records.height, self._number(BLANK))
+        if name in checked.asked_if:
+            skipped = records.select(checked.asked_if[name].expr.not_().fill_null(False)).to_series()
+            numbers = np.where(skipped.to_numpy(), self._number(NOT_ASKED), numbers)
+        if (notes := self._noted(form).get((name,))) is not None:
+            label = missing_label(checked.form.fields.get(name), pl.col("text"))
+            noted = pl.when(kind=MISSING_CODE).then(label).otherwise(pl.col("kind").replace(_NOTED))
+            for reason, index in notes.group_by(reason=noted).agg("index").drop_nulls().iter_rows():
+                numbers[index] = self._number(reason)
+        return numbers
 
-    def _of_rows(self, dataset: str, name: str, rows: pl.DataFrame) -> pl.DataFrame:
-        recipe = self._tables.blueprint.recipes[dataset]
-        is_missing = pl.col(name).is_null()
+    def _noted(self, form: str) -> dict[tuple[Any, ...], pl.DataFrame]:
+        """The notes that give a reason, by field, each with the `index` of its record."""
+        if form not in self._notes:
+            notes = self._tables.notes(form).filter(pl.col("kind").is_in([MISSING_CODE, *_NOTED]))
+            placed = notes.join(self._tables.frame(form).select(key=KEY).with_row_index(), on="key")
+            self._notes[form] = placed.partition_by("field", as_dict=True)
+        return self._notes[form]
+
+    def _of_rows(self, recipe: Recipe, name: str, rows: pl.DataFrame) -> np.ndarray:
         if source := recipe.input_of(name):
-            there = self.of(source.source, source.columns[name]).rename({KEY: "there"})
-            empty = rows.lazy().filter(is_missing).select(KEY, there=source_key(source.alias)).collect()
-            return empty.join(there, on="there", how="left").select(
-                KEY, pl.col("reason").fill_null(NO_RECORD)
-            )
-        variable = recipe.row_variables[name]
-        inputs = [used for used in variable.inputs if used in recipe.row_variables]
+            there = np.append(self._numbered(source.source, source.columns[name]), self._number(NO_RECORD))
+            return there[self._source_rows(recipe, source, rows)]
+        inputs = [used for used in recipe.row_variables[name].inputs if used in recipe.row_variables]
         if len(inputs) == 1 and recipe.is_copy(name):
-            return self._of_rows(dataset, inputs[0], rows)
-        lacks_input = pl.any_horizontal(False, *(pl.col(used).is_null() for used in inputs))
-        reason = pl.when(lacks_input).then(pl.lit(INPUT_MISSING)).otherwise(pl.lit(NOT_APPLICABLE))
-        return rows.select(KEY, *inputs, name).filter(is_missing).select(KEY, reason=reason)
+            return self._of_rows(recipe, inputs[0], rows)
+        return np.where(_lacking(rows, *inputs), self._number(INPUT_MISSING), self._number(NOT_APPLICABLE))
+
+    def _source_rows(self, recipe: Recipe, source: Input, rows: pl.DataFrame) -> np.ndarray:
+        """The row of the source that each row came from, or one past its last."""
+        join = recipe.dataset.name, source.alias
+        if join not in self._sources:
+            order = self.order_of(source.source, rows[source_key(source.alias)])
+            self._sources[join] = order.fill_null(self._tables.frame(source.source).height).to_numpy()
+        return self._sources[join]
+
+
+def _lacking(rows: pl.DataFrame, *names: str) -> np.ndarray:
+    """Whether each row lacks any of these."""
+    lacks = np.zeros(rows.height, bool)
+    for name in names:
+        if rows[name].has_nulls():
+            lacks |= rows[name].is_null().to_numpy()
+    return lacks
 
 
 def missing_table(tables: Tables, names: Iterable[str]) -> pl.DataFrame:
@@ -93,8 +138,7 @@ def missing_table(tables: Tables, names: Iterable[str]) -> pl.DataFrame:
         rows = tables.frame(name).height
         for variable, described in tables.blueprint.source(name).variables.items():
             if not described.implicit:
-                counts = reasons.of(name, variable)["reason"].value_counts().rows()
-                counts = sorted(counts, key=lambda line: (-line[1], line[0])) or [(None, 0)]
+                counts = reasons.counts(name, variable).items() or [(None, 0)]
                 lines += [(name, variable, reason, number, rows) for reason, number in counts]
     table = pl.DataFrame(lines, schema=_TABLE, orient="row")
     return table.with_columns(rate=pl.col("missing") / pl.col("rows").clip(1))

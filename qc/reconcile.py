@@ -1,14 +1,15 @@
 """Works out verified records from entries, resolutions, corrections and reviews. It writes nothing."""
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import date
 
+import numpy as np
 import polars as pl
 
 from ..audit.tables import REBUILT, quoted
 from ..schemas.forms import Form
 from ..schemas.keys import KEY
+from ..schemas.parallel import each_column
 from ..schemas.values import read_values
 from ..schemas.variables import LOADED_ON
 from .cells import differing_cells, overwritten, picked, same, with_standard
@@ -72,16 +73,15 @@ def reconcile(entries: Entries, load_dates: dict[int, date], keys: pl.Series | N
     agreed = agree(entries, keys)
     text, contested = corrected(entries, agreed)
     key = agreed.records["key"]
-    columns, notes = [key.alias(KEY)], [contested]
-    with ThreadPoolExecutor(pl.thread_pool_size()) as pool:
-        readings = pool.map(lambda field: read_values(field, text[field.name]), form.fields.values())
-    for field, reading in zip(form.fields.values(), readings, strict=True):
-        columns.append(reading.values)
-        if reading.gaps.height:
-            gaps = reading.gaps
-            notes.append(
-                gaps.select(key=key.gather(gaps["index"]), field=pl.lit(field.name), kind="kind", text="text")
-            )
+    readings = each_column(
+        lambda field: read_values(field, text[field.name]), form.fields.values(), text.height
+    )
+    columns = [key.alias(KEY), *(reading.values for reading in readings)]
+    gaps = pl.concat(reading.gaps for reading in readings)
+    fields = pl.Series(list(form.fields)).gather(
+        np.repeat(np.arange(len(readings)), [reading.gaps.height for reading in readings])
+    )
+    notes = [contested, gaps.select(key=key.gather(gaps["index"]), field=fields, kind="kind", text="text")]
     loaded_on = agreed.records["first_event"].replace_strict(load_dates, default=None, return_dtype=pl.Date)
     return Reconciled(
         pl.DataFrame([*columns, loaded_on.cast(pl.Date).alias(LOADED_ON)]),

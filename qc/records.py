@@ -1,18 +1,21 @@
 """The stored verified records: keeping them current, reading them, and holding them against the trail."""
 
+import json
 from collections.abc import Iterator
 from datetime import date
 
 import polars as pl
 
 from ..audit.store import Event, Store
-from ..audit.tables import REBUILT, VERIFIED_PREFIX, quoted
+from ..audit.tables import ENTRIES_PREFIX, REBUILT, VERIFIED_PREFIX, quoted
 from ..schemas.blueprint import Blueprint
 from ..schemas.forms import Form
 from ..schemas.keys import KEY
 from ..schemas.variables import form_variables
 from .entries import ENTER, FEW, LATEST, Entries
 from .reconcile import Reconciled, reconcile
+
+_REBUILT_FROM = ("study_files", "columns", "changes")  # and the entries
 
 
 def verified_table(form: str) -> str:
@@ -22,6 +25,13 @@ def verified_table(form: str) -> str:
 def rebuild(store: Store, form: Form, as_of: int = LATEST) -> Reconciled:
     """The form's records from the append-only tables alone."""
     return reconcile(Entries(store, form, as_of), _load_dates(store))
+
+
+def changed_since(store: Store, sequence: int) -> bool:
+    """Whether a later event wrote to a table from which records are rebuilt."""
+    later = store.read("SELECT digests FROM audit_log WHERE sequence > ?", [sequence])["digests"]
+    written = {table for digests in later for table in json.loads(digests)}
+    return any(table in _REBUILT_FROM or table.startswith(ENTRIES_PREFIX) for table in written)
 
 
 def refresh(entries: Entries, event: Event, keys: pl.Series | None = None) -> None:

@@ -17,16 +17,23 @@ from .workspace import Workspace
 
 
 class Tables:
-    """With `as_of`, everything is rebuilt from the trail as it stood at that event. `flagged` overrides
-    what each dataset says about flagged values."""
+    """With `as_of`, everything is rebuilt from the trail as it stood at that event, unless `is_stored`
+    vouches for the stored records. `flagged` overrides what each dataset says about flagged values."""
 
     def __init__(
-        self, store: Store, blueprint: Blueprint, as_of: int | None = None, flagged: Flagged | None = None
+        self,
+        store: Store,
+        blueprint: Blueprint,
+        as_of: int | None = None,
+        flagged: Flagged | None = None,
+        *,
+        is_stored: bool = False,
     ) -> None:
         self.store = store
         self.blueprint = blueprint
         self.as_of = as_of
         self.flagged = flagged
+        self._is_stored = is_stored
         self._views: dict[Flagged, Tables] = {}
         self._stored: dict[str, tuple[pl.DataFrame, pl.DataFrame | None]] = {}  # shared with the views
         self._records: dict[str, pl.DataFrame] = {}
@@ -46,7 +53,9 @@ class Tables:
         if self.flagged or flagged is None:
             return self
         if flagged not in self._views:
-            self._views[flagged] = Tables(self.store, self.blueprint, self.as_of, flagged)
+            self._views[flagged] = Tables(
+                self.store, self.blueprint, self.as_of, flagged, is_stored=self._is_stored
+            )
             self._views[flagged]._stored = self._stored
         return self._views[flagged]
 
@@ -67,7 +76,7 @@ class Tables:
         if name not in self._records:
             form = self.blueprint.form(name)
             if name not in self._stored:
-                if self.as_of:
+                if self.as_of and not self._is_stored:
                     rebuilt = rebuild(self.store, form, self.as_of)
                     self._stored[name] = rebuilt.verified, rebuilt.cell_notes
                 else:

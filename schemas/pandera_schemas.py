@@ -49,6 +49,16 @@ def form_schema(checked: CheckedForm, around: Surroundings) -> pa.DataFrameSchem
     return pa.DataFrameSchema(columns, checks=_rule_checks(checked.rules), name=checked.form.name)
 
 
+def limits_schema(checked: CheckedForm) -> pa.DataFrameSchema:
+    """Only the rules that flag a value. One outside `range` does not also fail `plausible`."""
+    columns = {
+        name: pa.Column(f.kind.dtype, checks=[_check(*limit) for limit in _limits(f)], nullable=True)
+        for name, f in checked.form.fields.items()
+        if f.range or f.plausible
+    }
+    return pa.DataFrameSchema(columns)
+
+
 def dataset_schema(name: str, rules: tuple[CheckedRule, ...]) -> pa.DataFrameSchema:
     return pa.DataFrameSchema(checks=_rule_checks(rules), name=name)
 
@@ -132,10 +142,7 @@ def field_rules(checked: CheckedForm, f: Field, around: Surroundings) -> Iterato
             yield "required", present
     if asked is not None:
         yield "asked_if", value.is_null() | asked
-    if f.range:
-        yield "range", _within(f, f.range)
-    if f.plausible:
-        yield "plausible", _within(f, f.plausible) | (~_within(f, f.range) if f.range else False)
+    yield from _limits(f)
     if f.codes and f.kind is Kind.MULTI:
         yield "code", value.str.split(" ").list.eval(pl.element().is_in([str(c) for c in f.codes])).list.all()
     elif f.codes:
@@ -144,6 +151,13 @@ def field_rules(checked: CheckedForm, f: Field, around: Surroundings) -> Iterato
         yield "pattern", spelling(value, f.kind.dtype).str.contains(f"^(?:{f.pattern})$")
     if f.name in around.referenced:
         yield "references", spelling(value, f.kind.dtype).is_in(around.referenced[f.name].implode())
+
+
+def _limits(f: Field) -> Iterator[tuple[str, Passes]]:
+    if f.range:
+        yield "range", _within(f, f.range)
+    if f.plausible:
+        yield "plausible", _within(f, f.plausible) | (~_within(f, f.range) if f.range else False)
 
 
 def _within(f: Field, limits: tuple[Any, Any]) -> pl.Expr:

@@ -5,10 +5,11 @@ rebuilt. What only a whole file can decide is settled once, at the load (see qc/
 """
 
 import dataclasses
+import operator
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import lru_cache, reduce
 
 import polars as pl
 
@@ -23,7 +24,7 @@ EXTENDED_MISSING = r"^\.[a-z]$"
 _MARKED = r"^\[missing (.+?)(?:: (.*))?\]$"
 _PLAIN_INTEGER = "0|-?[1-9][0-9]{0,17}"
 _CALENDAR = (Kind.DATE, Kind.PARTIAL_DATE, Kind.DATETIME, Kind.TIME)
-_GAPS = {"index": pl.UInt32, "kind": pl.String, "text": pl.String}
+_NO_GAPS = pl.DataFrame(schema={"index": pl.UInt32, "kind": pl.String, "text": pl.String})
 
 Reader = Callable[[Field, pl.Series], pl.Series]
 _FEW = 40
@@ -49,25 +50,36 @@ def is_marked_missing(cells: pl.Series) -> pl.Series:
 
 def read_values(field: Field, text: pl.Series) -> Reading:
     values = _parse(field, text)
-    without_value = values.is_null() & text.is_not_null()
-    if field.type == "text" and text.str.starts_with("[missing ").any():
-        without_value = without_value | is_marked_missing(text)
-    if field.missing:
-        codes = pl.Series(list(field.missing), dtype=pl.String)
-        if field.kind in (Kind.INTEGER, Kind.DECIMAL):
-            is_code = values.is_in(_parse(field, codes).drop_nulls().implode())
-        else:
-            is_code = _trimmed(text).is_in(codes.implode())
-            if _has_calendar_codes(field):
-                is_code = is_code | values.is_in(_by_spelling(codes, field, _read).drop_nulls().implode())
-        without_value = without_value | is_code.fill_null(False)
+    signs = list(_without_value(field, text, values))
+    if not signs or not (without_value := reduce(operator.or_, signs)).any():
+        return Reading(values, _NO_GAPS)
     index = without_value.arg_true()
-    if index.is_empty():
-        return Reading(values, pl.DataFrame(schema=_GAPS))
-    cells = _trimmed(text.gather(index))
-    all_exact = cells.is_in(list(field.missing)).all()
-    code = cells if all_exact else _by_spelling(cells, field, _missing_codes)
-    gaps = (
+    return Reading(values.set(without_value, None), _gaps(field, index, text.gather(index)))
+
+
+def _without_value(field: Field, text: pl.Series, values: pl.Series) -> Iterator[pl.Series]:
+    """A mask for each way in which some of these cells may hold something but no value."""
+    if values.null_count() > text.null_count():
+        yield values.is_null() & text.is_not_null()
+    if field.type == "text" and text.str.starts_with("[missing ").any():
+        yield is_marked_missing(text)
+    is_number = field.kind in (Kind.INTEGER, Kind.DECIMAL)
+    if field.missing and not is_number:
+        yield _among(_trimmed(text), pl.Series(list(field.missing), dtype=pl.String))
+    if field.missing and (is_number or _has_calendar_codes(field)):
+        yield _among(values, _read_missing(_parse if is_number else _read, field).drop_nulls())
+
+
+def _among(values: pl.Series, codes: pl.Series) -> pl.Series:
+    return values.is_in(pl.Series([codes]), nulls_equal=True)
+
+
+def _gaps(field: Field, index: pl.Series, cells: pl.Series) -> pl.DataFrame:
+    cells = _trimmed(cells)
+    if cells.is_in(list(field.missing)).all():
+        return pl.DataFrame({"index": index, "kind": MISSING_CODE, "text": cells})
+    code = _by_spelling(cells, field, _missing_codes)
+    return (
         pl.DataFrame({"index": index, "cell": cells, "code": code})
         .filter(pl.col("code").is_not_null() | ~pl.col("cell").str.to_lowercase().is_in(BLANK_WORDS))
         .select(
@@ -76,7 +88,6 @@ def read_values(field: Field, text: pl.Series) -> Reading:
             text=pl.coalesce("code", "cell"),
         )
     )
-    return Reading(values.set(without_value, None), gaps)
 
 
 def standard_text(field: Field, text: pl.Series) -> pl.Series:
@@ -198,14 +209,21 @@ def _read(field: Field, cells: pl.Series) -> pl.Series:
 
 def _looked_up(cells: pl.Series, meanings: list[tuple[str, str]]) -> pl.Series:
     """What each cell stands for, in any letter case. A spelling with two meanings stands for neither."""
-    known = (
+    if not meanings:
+        return cells.clear(len(cells))
+    known = _folded(tuple(meanings))
+    folded = cells.str.normalize("NFC").str.to_lowercase()
+    return folded.replace_strict(known["spelling"], known["meaning"], default=None, return_dtype=pl.String)
+
+
+@lru_cache(maxsize=512)
+def _folded(meanings: tuple[tuple[str, str], ...]) -> pl.DataFrame:
+    return (
         pl.DataFrame(meanings, schema={"spelling": pl.String, "meaning": pl.String}, orient="row")
         .with_columns(pl.col("spelling").str.normalize("NFC").str.to_lowercase())
         .unique()
         .unique("spelling", keep="none")
     )
-    folded = cells.str.normalize("NFC").str.to_lowercase()
-    return folded.replace_strict(known["spelling"], known["meaning"], default=None, return_dtype=pl.String)
 
 
 def _first(*choices: pl.Series) -> pl.Series:
@@ -251,15 +269,25 @@ def _has_calendar_codes(field: Field) -> bool:
     return field.kind in _CALENDAR and any(re.search(r"\d\D+\d|\d{4}", code) for code in field.missing)
 
 
-def _equal_codes(field: Field, cells: pl.Series, read: Callable[[pl.Series], pl.Series]) -> pl.Series:
-    codes = pl.Series(list(field.missing), dtype=pl.String)
-    known = pl.DataFrame({"value": read(codes), "code": codes}).drop_nulls().unique("value", keep="first")
-    return read(cells).replace_strict(known["value"], known["code"], default=None, return_dtype=pl.String)
+def _read_number(field: Field, cells: pl.Series) -> pl.Series:
+    return numbers.read_decimals(cells)
+
+
+def _read_missing(read: Reader, field: Field) -> pl.Series:
+    return _read_few(read, _Alike(field.reading, field), tuple(field.missing))
+
+
+def _equal_codes(field: Field, cells: pl.Series, read: Reader) -> pl.Series:
+    known = pl.DataFrame({"value": _read_missing(read, field), "code": list(field.missing)}).drop_nulls()
+    known = known.unique("value", keep="first")
+    return read(field, cells).replace_strict(
+        known["value"], known["code"], default=None, return_dtype=pl.String
+    )
 
 
 def _missing_codes(field: Field, cells: pl.Series) -> pl.Series:
     """The missing code that each cell gives, as itself, as an equal number, date or time, or by its label."""
-    readers = [numbers.read_decimals, *([partial(_read, field)] if _has_calendar_codes(field) else [])]
+    readers = [_read_number, *([_read] if _has_calendar_codes(field) else [])] if field.missing else []
     codes, labels = (cells.str.extract(_MARKED, part).fill_null(cells) for part in (1, 2))
     return _first(
         _looked_up(codes, [(code, code) for code in field.missing]),

@@ -2,7 +2,6 @@
 
 import itertools
 import secrets
-from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -15,13 +14,15 @@ from ..audit.keeping import Keeper
 from ..audit.turns import patience
 from ..derivations.blueprints import blueprint_of
 from ..qc.sheets import BLANK
+from ..qc.tables import Tables
 from ..qc.workspace import Progress
 from ..qc.writers import write_data, write_sheet
 from ..schemas.blueprint import Blueprint
 from ..schemas.errors import Refusal, counted
+from ..schemas.keys import KEY
 from ..studies import catalogue
 from ..studies.simulation import MISTYPED_KEY, SLIP, Simulation
-from .folder import STUDY_FILE, study_folder
+from .folder import STUDY_FILE, StudyFolder, study_folder
 from .operations.base import PASSPHRASE, known_passphrase
 from .starting import start_folder
 from .study import Study, open_study
@@ -62,18 +63,20 @@ def demo(
     passphrase = known_passphrase(None) or secrets.token_urlsafe(9)
     blueprint = blueprint_of(text)
     with closing(Keeper(path, patience())) as keeper:
-        held = Study(replace(study_folder(path, user, None), keeper=keeper))
+        kept = replace(study_folder(path, user, None), keeper=keeper)
+        held = Study(kept)
         step("Loading", 0.1)
         story = [_load(held, simulation, files)]
         step("Comparing", 0.4)
         story += _reconcile(held, simulation, files)
         step("Validating", 0.55)
-        story += _clean(held, simulation, files)
+        checked, corrected = _clean(held, simulation, files)
         step("Locking", 0.7)
         allocated = _allocate(held, simulation, passphrase)
         locked = held.lock(LOCK, passphrase=passphrase)
-        left = counted(held.queries().filter(severity="error").height, "error")
-        story = [*story[:-1], (story[-1][0], f"{story[-1][1]}; {left} left"), *allocated]
+        errors = held.queries().filter(severity="error")  # only now, as the lock has run every rule again
+        story += [*checked, ("correct", f"{corrected}; {counted(errors.height, 'error')} left"), *allocated]
+        example = _worth_explaining(kept, simulation)
         passwords = _accounts(held, blueprint)
     dataset, size = next(iter(locked.datasets.items()))
     more = f" and {counted(len(locked.datasets) - 1, 'more dataset')}" if len(locked.datasets) > 1 else ""
@@ -83,9 +86,8 @@ def demo(
     verified = study.verify()
     proved = f"{verified.events} events unaltered, and the lock rebuilt from them"
     story.append(("verify", proved if verified.ok else f"NOT VERIFIED. {verified.problems[0]}"))
-    examples = itertools.islice(_worth_explaining(blueprint, simulation, study), 1)
     title = blueprint.file.title or blueprint.file.study
-    return Demo(verified.ok, path, title, story, _suggestions(path, simulation, examples), passwords)
+    return Demo(verified.ok, path, title, story, _suggestions(path, simulation, example), passwords)
 
 
 def _free_folder() -> Path:
@@ -138,8 +140,9 @@ def _reconcile(study: Study, simulation: Simulation, files: Path) -> list[tuple[
     ]
 
 
-def _clean(study: Study, simulation: Simulation, files: Path) -> list[tuple[str, str]]:
-    """Plays the field team, which goes back only to records that have a query."""
+def _clean(study: Study, simulation: Simulation, files: Path) -> tuple[list[tuple[str, str]], str]:
+    """Plays the field team, which goes back only to records that have a query. Gives the story of the
+    checks, and what was corrected."""
     night = study.nightly()
     if (found := night.validated) is None or night.reports is None:
         raise Refusal(night.problems[0])
@@ -149,21 +152,10 @@ def _clean(study: Study, simulation: Simulation, files: Path) -> list[tuple[str,
         sheet = files / f"{form}-corrections.csv"
         write_sheet(lines.select("key", "field", value=pl.col("true").fill_null(BLANK)), sheet)
         study.correct_from(str(form), sheet, reason="The field team asked again")
-    return [
-        (
-            "validate",
-            f"the rules raised {counted(found.errors, 'error')} and {counted(found.warnings, 'warning')}",
-        ),
-        (
-            "report",
-            f"a page for each of {counted(len(night.teams), 'team')}, and {night.reports / 'index.html'}",
-        ),
-        (
-            "correct",
-            f"{queried.height:,} of the {on_paper.height:,} values that were wrong on paper, "
-            "each with a reason",
-        ),
-    ]
+    raised = f"the rules raised {counted(found.errors, 'error')} and {counted(found.warnings, 'warning')}"
+    pages = f"a page for each of {counted(len(night.teams), 'team')}, and {night.reports / 'index.html'}"
+    corrected = f"{queried.height:,} of the {on_paper.height:,} values that were wrong on paper"
+    return [("validate", raised), ("report", pages)], f"{corrected}, each with a reason"
 
 
 def _allocate(study: Study, simulation: Simulation, passphrase: str) -> list[tuple[str, str]]:
@@ -181,10 +173,9 @@ def _accounts(study: Study, blueprint: Blueprint) -> dict[str, str]:
     return {role: str(study.add_account(role, role, team=teams.get(role)).password) for role in ROLES}
 
 
-def _worth_explaining(
-    blueprint: Blueprint, simulation: Simulation, study: Study
-) -> Iterator[tuple[str, str, str]]:
+def _worth_explaining(folder: StudyFolder, simulation: Simulation) -> tuple[str, str, str] | None:
     """A key and derived variable of the main dataset: if there is one, one that was resolved or corrected."""
+    blueprint = folder.blueprint()
     name = next(iter(blueprint.file.datasets))
     recipe = blueprint.recipes[name]
     derived = [v for v in (*recipe.dataset.derive, *recipe.summarise) if v in recipe.variables]
@@ -192,14 +183,13 @@ def _worth_explaining(
     for variable in derived:
         used = errors.filter(pl.col("field").is_in(recipe.variables[variable].inputs))
         if used.height and not recipe.dataset.is_summary:
-            yield name, used.sort("entry", nulls_last=True)["key"][0], variable
-    for row in study.export(name).select(recipe.key).head(1).rows() if derived else ():
-        yield name, "|".join(map(str, row)), derived[0]
+            return name, used.sort("entry", nulls_last=True)["key"][0], variable
+    with folder.work() as work:
+        keys = Tables(work.store, blueprint).frame(name)[KEY]
+    return (name, keys[0], derived[0]) if derived and len(keys) else None
 
 
-def _suggestions(
-    path: Path, simulation: Simulation, worth_explaining: Iterator[tuple[str, str, str]]
-) -> list[str]:
+def _suggestions(path: Path, simulation: Simulation, example: tuple[str, str, str] | None) -> list[str]:
     def word(text: object) -> str:
         return f'"{text}"' if any(sign in str(text) for sign in " |&()") else str(text)
 
@@ -209,10 +199,7 @@ def _suggestions(
         f"fieldlock serve {study}",
         f"fieldlock status {study}",
         *(f"fieldlock history {error['form']} {word(error['key'])} {study}" for error in wrong),
-        *(
-            f"fieldlock explain {name} {word(key)} {variable} {study}"
-            for name, key, variable in worth_explaining
-        ),
+        *([f"fieldlock explain {' '.join(map(word, example))} {study}"] if example else []),
         f"fieldlock verify {word(path / 'locks' / LOCK)}",
         f"Read {path / STUDY_FILE}: it is all that a study needs.",
     ]

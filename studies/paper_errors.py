@@ -131,16 +131,16 @@ def _breaking_one_rule(
     proposals = proposals.with_row_index("trial")
     keys = proposals["trial"].cast(pl.String)
     trials = records[proposals["row"]].with_columns(keys.alias(KEY), pl.lit(None, pl.Date).alias(LOADED_ON))
-    unreadable, answered = {}, {}
+    wrong, unreadable, answered = [], {}, {}
     for name, part in by_field(proposals).items():
         reading = read_values(checked.form.fields[name], part["typed"])
-        trials = trials.with_columns(trials[name].clone().scatter(part["trial"], reading.values))
+        wrong.append(trials[name].clone().scatter(part["trial"], reading.values))
         answered[name] = keys.gather(part["trial"].gather(reading.gaps["index"]))
         unreadable[name] = answered[name].filter(reading.gaps["kind"] == UNREADABLE)
     within_record = replace(checked, rules=tuple(rule for rule in checked.rules if not rule.spans_rows))
     schema = form_schema(within_record, Surroundings(unreadable, answered, referenced=referenced))
     broken = defaultdict(list)
-    for name, rule, positions in failures(schema, trials):
+    for name, rule, positions in failures(schema, trials.with_columns(wrong)):
         for position in positions:
             broken[position].append((name, rule))
     keep = [

@@ -30,6 +30,7 @@ _CODES: dict[str, dict[int | str, str]] = {
 }
 _FEWEST_UNITS, _MOST_ATTEMPTS = 3, 1000
 _FEWEST_WAYS = 200  # to split the rows in two: with fewer, chance separates over 1 variable in 100
+_FEW_VALUES = 3  # with missing as one
 _FEWEST_ROWS, _LEAST_SHARE = 5, 0.1  # for a value that only one group has to be telling
 
 
@@ -134,14 +135,17 @@ def separating(table: LockedTable) -> Iterator[str]:
 
 
 def _separates(column: Column, a: pl.Series, b: pl.Series) -> bool:
-    distinct = pl.concat([a, b]).n_unique()
-    for own, other in ((a, b), (b, a)):
-        enough = max(min(_FEWEST_ROWS, len(own)), _LEAST_SHARE * len(own))
-        only_here = own.filter(~own.is_in(other.unique().implode(), nulls_equal=True))
-        if len(only_here) >= enough and (distinct <= 3 or not other.count()):
-            return True
+    def is_enough(rows: int, own: pl.Series) -> bool:
+        return rows >= max(min(_FEWEST_ROWS, len(own)), _LEAST_SHARE * len(own))
+
     if not (a.count() and b.count()):
-        return False
+        return is_enough(a.count(), a) or is_enough(b.count(), b)
+    distinct = pl.concat([a, b]).n_unique()
+    if distinct <= _FEW_VALUES:
+        in_a, in_b = (dict(group.alias("value").value_counts().iter_rows()) for group in (a, b))
+        for own, counts, others in ((a, in_a, in_b), (b, in_b, in_a)):
+            if is_enough(sum(rows for value, rows in counts.items() if value not in others), own):
+                return True
     if column.codes or a.dtype == pl.String:
         is_identifier = distinct > (len(a) + len(b)) / 2
         return not is_identifier and not a.drop_nulls().is_in(b.implode()).any()

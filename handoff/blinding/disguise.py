@@ -33,17 +33,20 @@ class Disguise:
     def blinded(self, table: LockedTable) -> LockedTable:
         variables = self._tables.blueprint.source(table.name).variables
         table = self._recoded(table, with_names=False)
-        withheld, renamed = {}, []
-        for name, column in table.columns.items():
-            if name in self._hidden[table.name].variables:
+        hidden, withheld, renamed = self._hidden[table.name].variables, {}, []
+        texts = {
+            name: _texts(column, table.frame[name])
+            for name, column in table.columns.items()
+            if not (name in hidden or column.is_unit or variables[name].pseudonym)
+        }
+        telling = self.names.holders(texts) | (texts.keys() & self._telling[table.name].variables)
+        for name in table.columns:
+            if name in hidden:
                 withheld[name] = HIDDEN
-            elif column.is_unit or variables[name].pseudonym:
-                continue
-            elif name in self._telling[table.name].variables or self._has_names(column, table.frame[name]):
-                if name in table.key:
-                    renamed.append(name)
-                else:
-                    withheld[name] = TELLS_UNIT
+            elif name in telling and name in table.key:
+                renamed.append(name)
+            elif name in telling:
+                withheld[name] = TELLS_UNIT
         for name in renamed:
             shown = pseudonymised(self._tables.store, table.frame[name])
             table = table.with_column(table.columns[name].as_pseudonym(), shown)
@@ -80,10 +83,6 @@ class Disguise:
             return False
         return self.names.are_in(values) or any(map(self.units.holds_units, self.units.inputs(variable)))
 
-    def _has_names(self, column: Column, values: pl.Series) -> bool:
-        texts = pl.Series([column.name, *(column.codes or {}).values()])
-        return self.names.are_in(texts) or (values.dtype == pl.String and self.names.are_in(values))
-
     def _tells_units_apart(self, variable: Variable) -> bool:
         """Any use of a unit but to group by it, count it, see if it is there or match it with another."""
         given = variable.definition
@@ -101,3 +100,9 @@ class Disguise:
         )
         rest = re.sub("|".join(harmless), " ", given.value, flags=re.IGNORECASE)
         return bool(re.search(unit, rest, flags=re.IGNORECASE))
+
+
+def _texts(column: Column, values: pl.Series) -> pl.Series:
+    """All that a reader of the variable would see in words."""
+    labels = pl.Series([column.name, *(column.codes or {}).values()])
+    return pl.concat([labels, values]) if values.dtype == pl.String else labels

@@ -1,8 +1,9 @@
 """Finds the names of the randomised units in any text, and takes them out."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
+import numpy as np
 import polars as pl
 
 _WORD = r"[^\W\d_]+|\d+"
@@ -24,11 +25,19 @@ class UnitNames:
         self._stand_ins: dict[str, str] = {}
 
     def are_in(self, texts: pl.Series) -> bool:
-        if not self._spaced:
-            return False
-        spaced = _spaced(texts.drop_nulls().unique())
-        likely = spaced.filter(spaced.str.contains_any([f" {start} " for start in self._starts]))
-        return not likely.is_empty() and likely.str.contains_any(self._spaced).any()
+        return bool(self.holders({"": texts}))
+
+    def holders(self, texts: Mapping[str, pl.Series]) -> set[str]:
+        """Which of these lists of texts hold a name. A search has a fixed cost, so all share one."""
+        if not self._spaced or not texts:
+            return set()
+        distinct = [some.unique() for some in texts.values()]
+        owners = pl.Series(list(texts)).gather(np.repeat(np.arange(len(texts)), list(map(len, distinct))))
+        lines = pl.DataFrame({"owner": owners, "text": _spaced(pl.concat(distinct))})
+        for needles in ([f" {start} " for start in self._starts], self._spaced):
+            if lines.height:
+                lines = lines.filter(pl.col("text").str.contains_any(needles))
+        return set(lines["owner"])
 
     def removed_from(self, text: str) -> str:
         """Each name gets a stand-in of its own, so that a study file keeps its shape."""

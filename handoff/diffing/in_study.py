@@ -13,7 +13,7 @@ from ...schemas.blueprint import Blueprint
 from ...schemas.errors import Refusal
 from ...schemas.keys import KEY
 from ..blinding.arms import MASKED
-from ..contents import Contents, digest_without_arms, tables_of_lock
+from ..contents import Contents, tables_of_lock
 from ..folders import MAKE_FOLDERS, MANIFEST
 from ..tables import Column, LockedTable, missing_reasons
 from .causes import Causes
@@ -54,7 +54,7 @@ class _Side:
 
     def table(self, name: str) -> LockedTable:
         table = self.contents.table(name)
-        if digest_without_arms(table) != self.event["detail"]["datasets"][name]:
+        if table.digest(with_arms=False) != self.event["detail"]["datasets"][name]:
             raise Refusal(
                 f"The trail does not give the rows of {name} in lock {self.lock.name} again.",
                 "Run `fieldlock verify` to see why.",

@@ -110,14 +110,13 @@ def _missing(tables: Tables, sources: list[str]) -> Iterator[Missing]:
     """Each variable once, under the form or dataset that defines it."""
     reasons, blind = Reasons(tables), withheld(tables.blueprint).blind
     for source in sources:
-        rows = tables.records(source) if source in tables.blueprint.forms else tables.frame(source)
+        rows = tables.frame(source)
         for name, variable in tables.blueprint.source(source).variables.items():
             if variable.owner == source and (source, name) not in blind and rows[name].has_nulls():
-                counts = dict(reasons.of(source, name)["reason"].value_counts().rows())
+                counts = reasons.counts(source, name)
                 asked = rows.height - counts.pop(NOT_ASKED, 0) - counts.pop(NOT_APPLICABLE, 0)
                 if counts:
-                    commonest = sorted(counts.items(), key=lambda reason: (-reason[1], reason[0]))
-                    yield Missing(source, name, sum(counts.values()), asked, commonest)
+                    yield Missing(source, name, sum(counts.values()), asked, list(counts.items()))
 
 
 def obstacles(forms: list[FormStatus], queries: pl.DataFrame) -> Iterator[Obstacle]:
