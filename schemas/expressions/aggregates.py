@@ -45,8 +45,13 @@ def row_index() -> pl.Expr:
 
 
 def on_every_row(value: pl.Expr) -> pl.Expr:
-    """Polars holds a constant once, which would make sum(1) equal 1."""
-    return value if value.meta.is_column() else pl.when(row_index() >= 0).then(value)
+    """Polars holds a constant once, which would make sum(1) or sum(coalesce(1, x)) equal 1."""
+    if value.meta.is_column():
+        return value
+    # A test on a column runs on all groups at once, and one on row_index() on each group in turn.
+    column = next(filter(None, value.meta.root_names()), None)
+    always = pl.col(column).is_null().cast(pl.Int8) if column else row_index()
+    return pl.when(always >= 0).then(value)
 
 
 def aggregate(name: str, terms: Sequence[Term], where: pl.Expr | None, distinct: bool) -> Aggregate:
@@ -54,9 +59,7 @@ def aggregate(name: str, terms: Sequence[Term], where: pl.Expr | None, distinct:
     if distinct and name in ("mode", "arg_min", "arg_max"):
         raise ExpressionError(f"{name}() cannot take DISTINCT.", "Leave it out.")
     first = terms[0]
-    values = on_every_row(first.expr)
-    if where is not None:
-        values = pl.when(where).then(values)
+    values = on_every_row(first.expr if where is None else pl.when(where).then(first.expr))
     if distinct:
         values = pl.when(comparable(values, first.kind).is_first_distinct()).then(values)
     return _choose(name, replace(first, expr=values, literal=None), terms[-1])

@@ -73,6 +73,12 @@ def test_names_are_found_among_thousands_and_in_any_script():
     ]
 
 
+def test_a_shared_search_blames_only_the_lists_that_hold_a_name():
+    texts = {"empty": [], "notes": ["ok", "ok", None, "at ASH hill"], "near": ["cash"], "last": ["Site 7"]}
+    series = {name: pl.Series(some, dtype=pl.String) for name, some in texts.items()}
+    assert UnitNames(["Ash", "Site 7"]).holders(series) == {"notes", "last"}
+
+
 def test_names_are_removed_in_any_spelling_and_other_words_stay():
     names = UnitNames(["St. Mary's", "Site 7", "Ash", "Other", "7", "B"])
     assert names.removed_from("ST MARY S, site_7, Site 70, ash_mean, cash, Other, 7 B") == (

@@ -80,6 +80,25 @@ def test_a_lock_is_rebuilt_with_the_study_file_of_its_time(small, tmp_path):
     assert small.verify().ok
 
 
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda study, type_twice: type_twice("A4,Dee,south,130,80"),
+        lambda study, type_twice: study.correct("visit", "A1", "sbp", value=121, reason="r"),
+        lambda study, type_twice: study.void("visit", "A1", reason="r"),
+        lambda study, type_twice: study.rekey("visit", "A1", to="A7", reason="r"),
+    ],
+    ids=["load", "correct", "void", "rekey"],
+)
+def test_a_lock_verifies_against_its_own_records_after_any_later_change(small, type_twice, change):
+    small.lock("final")
+    small.unlock("final", reason="A late result")
+    before = small.export("people")
+    change(small, type_twice)
+    assert not small.export("people").equals(before)
+    assert small.verify().ok
+
+
 def test_a_name_is_used_once_and_stays_inside_locks(small):
     small.lock("final")
     for name in ("final", "FINAL", "../outside", "con"):

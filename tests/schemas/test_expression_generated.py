@@ -119,6 +119,30 @@ def test_summaries_agree_with_duckdb(database, data):
     assert_agree(ours, database, f"select {text} from data group by s order by s")
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "sum(1)",
+        "sum(coalesce(1, i))",
+        "sum(case when true then 1 else i end)",
+        "count(b or true)",
+        "sum(1) filter (where true)",
+        "sum(1) filter (where b or true)",
+        "sum(1) filter (where i is null or i is not null)",
+    ],
+)
+def test_what_folds_to_a_constant_still_counts_for_every_row(database, text):
+    grouped = DATA.group_by("s").agg(result=compile_expression(text, SCOPE, group_by=["s"]).expr)
+    ours = grouped.sort("s", nulls_last=True)["result"]
+    assert_agree(ours, database, f"select {text} from data group by s order by s")
+    whole = DATA.select(compile_expression(text, SCOPE, group_by=[]).expr).to_series()
+    assert_agree(whole, database, f"select {text} from data")
+    windowed = DATA.with_columns(result=compile_expression(f"{text} over (partition by s)", SCOPE).expr)
+    assert_agree(
+        windowed["result"], database, f"select {text} over (partition by s) from data order by place"
+    )
+
+
 @settings(max_examples=80)
 @given(st.data())
 def test_windows_agree_with_duckdb(database, data):
