@@ -10,6 +10,7 @@ from ..schemas.blueprint import Blueprint
 from ..schemas.form_checks import referenced_field
 from ..schemas.forms import BUILT_IN_RULES
 from ..schemas.keys import KEY
+from ..schemas.lineage import resting_on
 from ..schemas.values import spelling
 from .tables import Tables
 from .wording import wording
@@ -73,6 +74,11 @@ def withheld(blueprint: Blueprint) -> Withheld:
             }
     while more := {made for made, inputs in lineage if not blind.isdisjoint(inputs)} - blind:
         blind |= more
+    if file.blinding:
+        # A join that matches in one arm only tells the arm by what it leaves blank. An open trial is spared
+        # this: leaving out the few who joined both arms would withhold nearly every query.
+        reach = resting_on(blueprint, lambda variable: (variable.owner, variable.name) in blind)
+        blind |= {(source, name) for source, found in reach.items() for name in found.variables}
     return Withheld(frozenset(identifying), frozenset(blind))
 
 

@@ -256,3 +256,48 @@ def test_file_names_are_safe_and_distinct_on_windows(teams):
     for name in names:
         assert not re.search(r'[<>:"/\\|?*\x00-\x1f]|[. ]$|^$', name)
         assert not PureWindowsPath(f"{name}.html").is_reserved()
+
+
+ONE_ARM = """
+study: one_arm
+blinding: {mode: masked, units: {team: group}, hide: [kit]}
+forms:
+  visit:
+    key: [id]
+    fields: {id: {type: text}, team: {type: text}, sbp: {type: integer}}
+  pharmacy:
+    key: [id]
+    fields: {id: {type: text}, kit: {type: text}, pills: {type: integer}}
+datasets:
+  treated:
+    from: pharmacy
+    exclude: {Placebo: "kit = 'K2'"}
+  people:
+    from: visit
+    join: {%s}
+    rules:
+      dosed: {check: "%s", message: The active arm gets pills}
+"""
+
+
+@pytest.mark.parametrize(
+    ("join", "check"),
+    [
+        ("pharmacy: {by: [id], where: \"kit = 'K1'\", keep: [pills]}", "pills is distinct from 77"),
+        ("treated: {by: [id], keep: [pills]}", "pills is distinct from 77"),
+        ("pharmacy: {by: [id]}", "pharmacy.kit <> 'K1' or pills <> 77"),
+    ],
+)
+def test_a_value_that_a_join_brings_for_one_arm_only_is_withheld(tmp_path, join, check):
+    study = loaded(
+        tmp_path,
+        ONE_ARM % (join, check),
+        visit="id,team,sbp\nA,north,120\nB,south,120\n",
+        pharmacy="id,kit,pills\nA,K1,77\nB,K2,77\n",
+    )
+    queries = study.queries()
+    assert queries["key"].to_list() == ["A"]
+    with study._folder.work() as work:
+        shown = discreet(queries, Tables(work.store, work.blueprint))
+    assert shown["value"].to_list() == [MASK]
+    assert "active" not in shown["message"][0]
