@@ -71,9 +71,11 @@ FORMS = {
     "cast(I as text);least(T, T)",
     "D": "D + cast(I as integer);coalesce(D, D);greatest(D, D)",
 }
+# DuckDB reads 0.5 as a fixed-point number, and would round a quantile of it to one place.
 AGGREGATES = (
-    "count(*);count(T);count(distinct I);sum(I);sum(N);sum(distinct N);avg(N);min(T);max(D);min(N);median(N);"
-    "quantile_cont(cast(N as double), 0.25);stddev(N);variance(I);bool_or(B);bool_and(B)"
+    "count(*);count(T);count(distinct I);sum(I);sum(N);sum(distinct N);avg(N);min(T);max(D);min(N);"
+    "median(cast(N as double));quantile_cont(cast(N as double), 0.25);stddev(N);variance(I);"
+    "bool_or(B);bool_and(B)"
 )
 WINDOWS = ["", "partition by B", "order by I desc", "partition by j, B order by T, N desc"]
 
