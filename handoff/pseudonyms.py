@@ -30,7 +30,9 @@ def keyed_hashes(store: Store, purpose: str, values: pl.Series) -> pl.Series:
     if wanted.height:
         sql = "SELECT plain, sha256(value || sha256(value || ? || ':' || plain)) AS hash FROM wanted, secrets"
         known[0] = pl.concat([known[0], store.read(sql, [purpose], wanted=wanted)])
-    found = text.to_frame("plain").join(known[0], on="plain", how="left", maintain_order="left")
+    found = text.to_frame("plain").join(
+        known[0], on="plain", how="left", validate="m:1", maintain_order="left"
+    )
     return found["hash"].alias(values.name)
 
 
