@@ -75,7 +75,7 @@ FORMS = {
 AGGREGATES = (
     "count(*);count(T);count(distinct I);sum(I);sum(N);sum(distinct N);avg(N);min(T);max(D);min(N);"
     "median(cast(N as double));quantile_cont(cast(N as double), 0.25);stddev(N);variance(I);"
-    "bool_or(B);bool_and(B)"
+    "median(I);bool_or(B);bool_and(B)"
 )
 WINDOWS = ["", "partition by B", "order by I desc", "partition by j, B order by T, N desc"]
 
@@ -101,12 +101,22 @@ def assert_agree(ours, database, query):
     assert ours.to_list() == (pytest.approx(theirs) if ours.dtype == pl.Float64 else theirs)
 
 
+def assert_rows_agree(text, database):
+    ours = DATA.with_columns(result=compile_expression(text, SCOPE).expr)["result"]
+    assert_agree(ours, database, f"select {text} from data order by place")
+
+
+def assert_groups_agree(text, database):
+    summary = compile_expression(text, SCOPE, group_by=["s"]).expr
+    ours = DATA.group_by("s").agg(result=summary).sort("s", nulls_last=True)["result"]
+    assert_agree(ours, database, f"select {text} from data group by s order by s")
+
+
 @settings(max_examples=150)
 @given(st.data())
 def test_row_expressions_agree_with_duckdb(database, data):
     text = fill(data.draw, data.draw(st.sampled_from("BINTD")), 3)
-    ours = DATA.with_columns(result=compile_expression(text, SCOPE).expr)["result"]
-    assert_agree(ours, database, f"select {text} from data order by place")
+    assert_rows_agree(text, database)
 
 
 @settings(max_examples=80)
@@ -115,10 +125,7 @@ def test_summaries_agree_with_duckdb(database, data):
     form = data.draw(st.sampled_from(AGGREGATES.split(";"))) + data.draw(
         st.sampled_from(["", " filter (where B)"])
     )
-    text = fill(data.draw, form, 2)
-    summary = compile_expression(text, SCOPE, group_by=["s"]).expr
-    ours = DATA.group_by("s").agg(result=summary).sort("s", nulls_last=True)["result"]
-    assert_agree(ours, database, f"select {text} from data group by s order by s")
+    assert_groups_agree(fill(data.draw, form, 2), database)
 
 
 @pytest.mark.parametrize(
@@ -134,15 +141,10 @@ def test_summaries_agree_with_duckdb(database, data):
     ],
 )
 def test_what_folds_to_a_constant_still_counts_for_every_row(database, text):
-    grouped = DATA.group_by("s").agg(result=compile_expression(text, SCOPE, group_by=["s"]).expr)
-    ours = grouped.sort("s", nulls_last=True)["result"]
-    assert_agree(ours, database, f"select {text} from data group by s order by s")
+    assert_groups_agree(text, database)
     whole = DATA.select(compile_expression(text, SCOPE, group_by=[]).expr).to_series()
     assert_agree(whole, database, f"select {text} from data")
-    windowed = DATA.with_columns(result=compile_expression(f"{text} over (partition by s)", SCOPE).expr)
-    assert_agree(
-        windowed["result"], database, f"select {text} over (partition by s) from data order by place"
-    )
+    assert_rows_agree(f"{text} over (partition by s)", database)
 
 
 @settings(max_examples=80)
@@ -150,8 +152,7 @@ def test_what_folds_to_a_constant_still_counts_for_every_row(database, text):
 def test_windows_agree_with_duckdb(database, data):
     function = data.draw(st.sampled_from([*AGGREGATES.split(";"), "rank()", "dense_rank()"]))
     text = fill(data.draw, f"{function} over ({data.draw(st.sampled_from(WINDOWS))})", 2)
-    ours = DATA.with_columns(result=compile_expression(text, SCOPE).expr)["result"]
-    assert_agree(ours, database, f"select {text} from data order by place")
+    assert_rows_agree(text, database)
 
 
 def refused_or_runs(text):
