@@ -76,7 +76,7 @@ def withheld(blueprint: Blueprint) -> Withheld:
         blind |= more
     if file.blinding:
         # A join that matches in one arm only tells the arm by what it leaves blank. An open trial is spared
-        # this: leaving out the few who joined both arms would withhold nearly every query.
+        # this: one exclusion of people who joined both arms would withhold all that is joined from it.
         reach = resting_on(blueprint, lambda variable: (variable.owner, variable.name) in blind)
         blind |= {(source, name) for source, found in reach.items() for name in found.variables}
     return Withheld(frozenset(identifying), frozenset(blind))
